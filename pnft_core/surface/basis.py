@@ -28,12 +28,15 @@ class Basis:
         The ξ_l, real or in conjugate pairs. Their sum is that of the real parts of the spectrum.
     mirror : ndarray
         The index of each node's conjugate.
+    paired : ndarray
+        The indices of the nodes that are not their own conjugates.
     p2 : float
         The coefficient in Π/P = 1 + p₂/λ² + ... at ∞⁺.
     """
 
     def __init__(self, spectrum: Complex, centre: float, nodes: Complex | Real, mirror: Integer) -> None:
         self.nodes, self.mirror, self._centre = frozen(nodes.astype(complex)), frozen(mirror), centre
+        self.paired = frozen(np.flatnonzero(mirror != np.arange(mirror.size)))
         self._size = float(abs(np.concatenate([spectrum, nodes]) - centre).max())
         self.p2 = float(((spectrum - centre) ** 2 - (nodes - centre) ** 2).real.sum()) / 2
 
@@ -48,7 +51,10 @@ class Basis:
 
         The mixed η_l have real coefficients, and still the residue 1. Real nodes are left as they are.
         """
-        return np.asarray((1 - 1j) * values + (1 + 1j) * values[..., self.mirror], complex) / 2
+        mixed, own = np.array(values, complex), self.paired
+        if own.size:
+            mixed[..., own] = ((1 - 1j) * values[..., own] + (1 + 1j) * values[..., self.mirror[own]]) / 2
+        return mixed
 
     def unmixed(self, values: Complex | Real) -> Complex:
         """The inverse of `mixed`."""
@@ -60,9 +66,9 @@ class Basis:
         return gaps
 
     def residues(self, roots: Complex | Real) -> Complex:
-        """The residues at the nodes of Π(λ − root)/Π, for g+1 roots."""
+        """The residues at the nodes of Π(λ − root)/Π, for g+1 roots along the last axis."""
         apart = self.nodes[:, None] - self.nodes + np.eye(self.nodes.size)
-        return (self.off_nodes(self.nodes[:, None] - roots) / apart).prod(axis=1)
+        return (self.off_nodes(self.nodes[:, None] - roots[..., None, :]) / apart).prod(axis=-1)
 
     def converted(self, other: Basis, monic: Complex | Real, lower: Complex) -> tuple[Complex, Complex]:
         """The residues here of a monic polynomial of degree g+1 and a lower one, from those in `other`."""

@@ -38,9 +38,21 @@ def integrate_segments(integrand: Integrand, start: Complex, end: Complex, singu
     return total
 
 
+def _graded(left: Complex, right: Complex, singular: Complex) -> tuple[Complex, Complex, Integer]:
+    """Make at once all the halvings that a singularity near a segment's start is sure to call for."""
+    with np.errstate(all="ignore"):
+        room = abs(right - left) * (_ELLIPSE - 1) / (2 * abs(left[:, None] - singular).min(axis=1))
+        halvings = np.where((room > 1) & (room < 2.0**_MAX_HALVINGS), np.log2(room), 0).astype(int)
+    segment = np.repeat(np.arange(left.size), halvings + 1)
+    level = np.arange(segment.size) - np.searchsorted(segment, segment)  # 0 for the piece at the far end
+    start, reach = left[segment], (right - left)[segment] * 0.5**level
+    lefts = np.where(level == halvings[segment], start, start + reach / 2)
+    return lefts, np.where(level == 0, right[segment], start + reach), segment
+
+
 def _panels(left: Complex, right: Complex, singular: Complex) -> tuple[Complex, Complex, Integer]:
     """Halve panels until each is clear. Passing a singularity at distance ε takes O(log 1/ε) of them."""
-    segment, done = np.arange(left.size), []
+    (left, right, segment), done = _graded(left, right, singular), []
     for _ in range(_MAX_HALVINGS):
         near = singular[segment]
         clear = (abs(left[:, None] - near) + abs(right[:, None] - near)).min(1) >= _ELLIPSE * abs(

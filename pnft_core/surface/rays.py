@@ -56,9 +56,7 @@ def _near_and_far(
     """The integrals, and for each line whether its far factors were smooth enough to interpolate."""
     origin = curve.branch_points[index]
     lam = origin[:, None] + (end - origin)[:, None] * _ALONG
-    is_far = np.ones((index.size, curve.genus + 1), bool)
-    np.put_along_axis(is_far, near, False, axis=1)
-    lines = max(1, _CHUNK // (_ALONG.size * is_far.shape[1]))
+    lines = max(1, _CHUNK // (_ALONG.size * (curve.genus + 1)))
     parts = [slice(i, i + lines) for i in range(0, index.size, lines)]
     x, y, nodes = curve.spectrum.real, curve.spectrum.imag, curve.basis.nodes
 
@@ -67,8 +65,8 @@ def _near_and_far(
         for part in parts:
             at = lam[part, :, None]
             ratios = (at - nodes) ** 2 / ((at - x) ** 2 + y**2)
-            square[part] = ratios.prod(axis=-1, where=is_far[part, None])
-        at_end = ((end[:, None] - nodes) / curve.factors(end)).prod(axis=-1, where=is_far)
+            square[part] = _product_without(ratios, near[part, None])
+        at_end = _product_without((end[:, None] - nodes) / curve.factors(end), near)
         # The principal root is right if the product hardly turns. If it is not, the result is not smooth.
         far = (at_end[:, None] * np.sqrt(square / square[:, -1:])) @ _TO_CHEBYSHEV.T
         smooth = abs(far[:, -1]) < _SMOOTH * abs(far[:, 0])
@@ -80,6 +78,12 @@ def _near_and_far(
         )
     np.put_along_axis(integrals, near, found[:, : near.shape[1]], axis=1)
     return integrals, smooth
+
+
+def _product_without(factors: Complex, near: Integer) -> Complex:
+    """The product along the last axis, with the `near` factors overwritten by 1."""
+    np.put_along_axis(factors, near, 1, axis=-1)
+    return factors.prod(axis=-1)
 
 
 def _near(curve: Curve, index: Integer, end: Complex, near: Integer, far: Complex | None) -> Complex:

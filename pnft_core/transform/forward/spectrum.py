@@ -44,6 +44,7 @@ _SINGLE, _ROUND_OFF, _CLEAN, _TIE = 1e-7, 1e-14, 1e-6, 1e-7
 _FLAT = 2 * CURVE_RESOLUTION
 _SOLITON_PAIR = 0.1  # distance times period; neighbouring subcarriers have π
 _DROPPED_MATTERS = 100  # a miss within this factor of the dropped gaps is put down to them
+_SLACK = 0.05  # of the dropped gaps: what the flows may add to the miss
 _TOO_FEW = (
     "The gaps that count as closed hold too much. Lower threshold=, raise genus=, or pass more samples"
 )
@@ -133,7 +134,8 @@ class NonlinearSpectrum:
             choices.append((pairs.parted(), np.empty(0, complex)))
         for chosen, breathers in choices:
             points = np.append(series.centre + series.unit * chosen.simple, breathers)
-            yield replace(signal, pairs=chosen), _flow_on(separated(points))
+            changed = replace(signal, pairs=chosen)
+            yield changed, _flow_on(separated(points), changed)
 
     @cached_property
     def phases(self) -> Real:
@@ -169,7 +171,7 @@ class NonlinearSpectrum:
                 "the main spectrum has points within round-off of the real axis, which have no phase; pass "
                 f"threshold={self._flat:.0e} or more, or use s.inverse()"
             )
-        return _flow_on(self.main)
+        return _flow_on(self.main, self._signal)
 
     @property
     def _flat(self) -> float:
@@ -269,12 +271,15 @@ def phases_as_read(spectrum: NonlinearSpectrum) -> Real:
     return carriers.from_delta(carriers.delta_of(*spectrum._signal.lax(carriers.curve).divisor()))
 
 
-def _flow_on(points: Complex) -> LaxFlow:
+def _flow_on(points: Complex, signal: Signal) -> LaxFlow:
+    """The flows on these points, no more exact than is of use beside the gaps that were dropped."""
     if (genus := points.size - 1) > MAX_GENUS:
         raise ValueError(
             f"the phases are found up to genus {MAX_GENUS}, not {genus}; raise threshold="
         )
-    return LaxFlow(Carriers(points))
+    # Two points of height Im λ can be exp(−Im λ·T) apart, and then magnify an error by as much.
+    slack = _SLACK * signal.dropped * np.exp(-points.imag.max() * signal.period)
+    return LaxFlow(Carriers(points), slack)
 
 
 def _has_soliton(points: Complex, period: float) -> bool:
