@@ -4,7 +4,7 @@
     python benchmarks/round_trip.py
 
 It needs a clone with its history, from which it unpacks that release. Each job runs in a process of its own,
-first on the release and then on this library. Times are the least CPU time of several runs on one thread.
+on the release and on this library by turns. Times are the least CPU time of several runs on one thread.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from pnft_core import link
 
 COMMAND = "python benchmarks/round_trip.py"
 RELEASE = "49f362c"
+ROUNDS = 4  # so that a slow spell of the machine does not fall on one side alone
 ROOT = Path(__file__).resolve().parents[1]
 
 # Only calls that both libraries offer. It prints the seconds, the genus and the error at z = 0.
@@ -36,14 +37,16 @@ import pnft_core as pnft
 
 warnings.simplefilter("ignore")
 job = np.load(sys.argv[1])
-samples, period, shift, steps = job["samples"], float(job["period"]), float(job["shift"]), str(job["steps"])
+samples, period, shift, steps = job["samples"], float(job["period"]), float(job["shift"]), sys.argv[2]
 threshold = float(job["threshold"]) or None
 t, times, back = np.arange(samples.size) * period / samples.size, [], samples
-while sum(times) < 3 and len(times) < 50:
+while sum(times) < 1.5 and len(times) < 50:
     start = time.process_time()
     s = pnft.forward_pnft(samples, period, shift, threshold=threshold)
     if steps == "phases":
         back = pnft.inverse_pnft(s.main, s.phases)(t)
+    elif steps == "lax":
+        s.lax
     elif steps == "inverse":
         back = s.inverse()(t)
     times.append(time.process_time() - start)
@@ -62,9 +65,11 @@ def noisy_window() -> np.ndarray:
     return received.windows()[0]
 
 
-def run(library: Path, job: Path) -> list[float]:
+def run(library: Path, job: Path, steps: str | None) -> list[float]:
+    if steps is None:
+        return [np.nan] * 3
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    command, environment = [sys.executable, "-c", JOB, str(job)], os.environ | threads
+    command, environment = [sys.executable, "-c", JOB, str(job), steps], os.environ | threads
     done = subprocess.run(command, cwd=library, env=environment, capture_output=True, text=True, check=True)
     return [float(word) for word in done.stdout.split()]
 
@@ -76,23 +81,25 @@ def main() -> None:
     jobs: dict[str, tuple[dict, str | None, str]] = {  # the signal; the release's steps, if it can; ours
         "forward, genus 3": (small, "forward", "forward"),
         "forward, 8-carrier OFDM": ({"samples": symbol(8)}, "forward", "forward"),
+        "forward and `s.lax`, genus 3": (small, "lax", "lax"),
+        "there and back by `s.phases`, genus 3": (small, "phases", "phases"),
         "there and back, genus 3": (small, "phases", "inverse"),
         "there and back, 8-carrier OFDM": ({"samples": symbol(8)}, "phases", "inverse"),
         "there and back, a noisy window": (window, "phases", "inverse"),
         "there and back, 256-carrier OFDM": ({"samples": symbol(256)}, None, "inverse"),
     }
     rows = []
+    defaults: dict = {"period": np.pi, "shift": 0, "threshold": 0}
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE, "pnft_core"], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
             tar.extractall(folder)
         for work, (signal, *both) in jobs.items():
-            row, job = [], Path(folder, "job.npz")
-            for library, steps in zip((Path(folder), ROOT), both, strict=True):
-                defaults: dict = {"period": np.pi, "shift": 0, "threshold": 0, "steps": steps or ""}
-                np.savez(job, **defaults | signal)
-                row += run(library, job) if steps else [np.nan] * 3
-            print(f"{work:35}", *(f"{value:9.3g}" for value in row), flush=True)
+            sides, job = list(zip((Path(folder), ROOT), both, strict=True)), Path(folder, "job.npz")
+            np.savez(job, **defaults | signal)
+            rounds = [[run(library, job, steps) for library, steps in sides] for _ in range(ROUNDS)]
+            row = np.min(rounds, axis=0).ravel()
+            print(f"{work:40}", *(f"{value:9.3g}" for value in row), flush=True)
             rows.append(row)
     names = ["release_seconds", "release_genus", "release_error", "seconds", "genus", "error"]
     table: dict = dict(zip(names, np.transpose(rows), strict=True))
