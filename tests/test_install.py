@@ -54,7 +54,16 @@ def check_installation(python):
     python("-c", example[1])
 
 
-def test_from_a_wheel(source, python, tmp_path):
+def committed(source):
+    """Make the folder a repository, and give its URL."""
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+    for command in (["init"], ["add", "."], ["commit", "--message=The project"]):
+        run(*git, *command, cwd=source)
+    return source.as_uri().replace("file://", "git+file://localhost")  # older pips insist on a host
+
+
+def test_from_a_wheel_and_from_a_git_url(source, python, tmp_path):
+    url = committed(source)  # before a build leaves its files there
     python("-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, source)
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
@@ -69,12 +78,9 @@ def test_from_a_wheel(source, python, tmp_path):
     python("-m", "pip", "install", "--no-compile", f"{wheel}[plot]")
     check_installation(python)
 
-
-def test_from_a_git_url(source, python):
-    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
-    for command in (["init"], ["add", "."], ["commit", "--message=The project"]):
-        run(*git, *command, cwd=source)
-    url = source.as_uri().replace("file://", "git+file://localhost")  # older pips insist on a host
+    python("-m", "pip", "uninstall", "--yes", "pnft-core")  # its dependencies stay, which saves a minute
+    with pytest.raises(AssertionError, match="No module named 'pnft_core'"):
+        python("-c", "import pnft_core")
     python("-m", "pip", "install", "--no-compile", f"pnft-core[plot] @ {url}")
     check_installation(python)
 
