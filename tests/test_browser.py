@@ -61,6 +61,8 @@ SWEEP = """async row => {
     move(start);
     return [pictures.size, labels];
 }"""
+# The command's result is left behind, since Playwright would copy the whole application with it.
+OPEN_IN_LAB = "async path => { await jupyterapp.commands.execute('docmanager:open', {path}); }"
 RAW_MARKUP = r"\$|:::|`|(?<![\w)])\*\*\w|\\[a-zA-Z]{2}|\{(?:ref|eq|doc|cite\S*)\}|\([\w-]+\)=|\|-{3}"
 RAW_MARKUP += r"|\]\([\w./]*#|</?(?:a|details|summary|style|br)\b"
 
@@ -340,7 +342,7 @@ def test_jupyterlab_opens_at_the_contents_and_links_lead_on(lab, page):
     expect(shown.locator(".jp-Notebook h1", has_text="1. ")).to_be_in_viewport(timeout=PATIENCE)
 
     def follow_link_to_section():
-        page.evaluate("jupyterapp.commands.execute('docmanager:open', {path: 'book/reference/paper_map.md'})")
+        page.evaluate(OPEN_IN_LAB, "book/reference/paper_map.md")
         link = shown.locator(".jp-MarkdownViewer a[title^='Section 3.']").first
         number = link.get_attribute("title").removeprefix("Section ")
         link.click()
