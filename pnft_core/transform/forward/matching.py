@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._checks import Complex, Real
-from ...surface import Curve
+from ...surface import Carriers, Curve
 from ...surface.carriers import wrap
 from ..inverse.flow import LaxFlow
 from ..inverse.recovered import Repetition
@@ -173,11 +173,16 @@ def _instants(signal: Signal) -> Iterator[float]:
     yield from signal.period * np.array([4, 2, 6, 1, 3, 5, 7]) / 8
 
 
+def phases_of(lax: LaxResidues, carriers: Carriers) -> Real:
+    """The carrier phases of a Lax matrix, up to a constant."""
+    return carriers.from_delta(carriers.delta_of(*lax.divisor()))
+
+
 def _read(signal: Signal, flow: LaxFlow, instant: float, repetition: Repetition) -> Match:
     """The phases from the Lax matrix at `instant`, carried back to t = 0."""
     carriers = flow.carriers
     lax = signal.lax(carriers.curve, instant)
-    phases = wrap(carriers.from_delta(carriers.delta_of(*lax.divisor())) - carriers.frequencies * instant)
+    phases = wrap(phases_of(lax, carriers) - carriers.frequencies * instant)
     return replace(_compared(signal, flow, phases, repetition), lax=None if instant else lax)
 
 

@@ -31,7 +31,7 @@ from ..inverse.recovered import RecoveredSolution
 from ..lax import LaxMatrix
 from .close_points import breather_pairs, separated
 from .diagnosis import diagnose
-from .matching import Match, Signal, match
+from .matching import Match, Signal, match, phases_of
 from .monodromy import MAX_IMAG, MAX_REAL, monodromy
 from .pairs import find_pairs
 from .samples import RESOLUTION, Series, fourier_series, one_period
@@ -143,8 +143,9 @@ class NonlinearSpectrum:
 
         That is checked against the samples, and a miss warns. `inverse` succeeds on more signals.
         """
-        found = self._checked()
-        return frozen(self._flow.carriers.to_delta(found.phases if found else phases_as_read(self)))
+        found, carriers = self._checked(), self._flow.carriers
+        phases = found.phases if found else phases_of(self._signal.lax(carriers.curve), carriers)
+        return frozen(carriers.to_delta(phases))
 
     @cached_property
     def lax(self) -> LaxMatrix:
@@ -268,7 +269,7 @@ class NonlinearSpectrum:
 def phases_as_read(spectrum: NonlinearSpectrum) -> Real:
     """The carrier phases at the first sample, up to a constant and with no check, for a receiver."""
     carriers = Carriers(spectrum.main)
-    return carriers.from_delta(carriers.delta_of(*spectrum._signal.lax(carriers.curve).divisor()))
+    return phases_of(spectrum._signal.lax(carriers.curve), carriers)
 
 
 def _flow_on(points: Complex, signal: Signal) -> LaxFlow:
